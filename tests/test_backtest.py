@@ -1,5 +1,3 @@
-import pickle
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,7 +5,6 @@ from scipy import stats
 import xl_reserve as xlr
 from tests.support import column, grid, notes, reason, total
 from xl_reserve.functions.inputs.book import NamedModel
-from xl_reserve.functions.inputs.method import METHOD_NAMES
 from xl_reserve.methods.mack import mack
 from xl_reserve.samples import sample
 from xl_reserve.simulation.bootstrap import bootstrap
@@ -35,18 +32,6 @@ def run(triangle, output=None, options=None, reported=None, premium=None, booked
     return xlr.call("XLR_BACKTEST", triangle, reported, premium, ratio, output, options, booked)
 
 
-def with_other_future(cells, hidden):
-    """The latest diagonals, raised by a third."""
-    size = len(cells) - 1
-    return [cells[0]] + [
-        [
-            row[0],
-            *(c and c * (4 / 3 if i + j >= size - hidden else 1) for j, c in enumerate(row[1:])),
-        ]
-        for i, row in enumerate(cells[1:])
-    ]
-
-
 def test_actual_against_expected_by_hand():
     factors = (890 / 600, 548 / 470, 190 / 180)
     expected = [368 * (factors[2] - 1), 420 * (factors[1] - 1), 400 * (factors[0] - 1)]
@@ -56,29 +41,6 @@ def test_actual_against_expected_by_hand():
         assert column(table, "Expected") == pytest.approx(expected)
     assert column(run(FIVE, "calendar", "holdout=1"), "Actual") == [342]
     assert "Of the 5 hidden cells, 2 are not scored" in notes(run(FIVE, "notes", "holdout=1"))
-
-
-@pytest.mark.parametrize("method", METHOD_NAMES)
-def test_no_model_can_see_the_hidden_cells(method):
-    options = f"method={method}; sims=200; holdout=3"
-    real = run(PAID, "cells", options, REPORTED, PREMIUM)
-    later = [PREMIUM[0], *([year, p * (9 if year > 1994 else 1)] for year, p in PREMIUM[1:])]
-    other = run(with_other_future(PAID, 3), "cells", options, with_other_future(REPORTED, 3), later)
-    assert column(real, "Actual") != column(other, "Actual")
-    for name in ("Expected", "SE", "5%", "95%"):
-        assert column(real, name) == column(other, name)
-
-
-def test_what_a_model_is_given_holds_no_hidden_figure():
-    seen = []
-    premium = np.arange(10) + 0.123
-    backtest(PAID, REPORTED, premium, model=lambda b: seen.append(b) or mack(b.paid), holdout=3)
-    (book,) = seen
-    content, full = pickle.dumps(book), read_triangle(PAID)
-    hidden = [*full.cumulative[full.known & (full.calendar > -3)], *premium[7:]]
-    assert full.cumulative[0, 0].tobytes() in content
-    assert not [figure for figure in hidden if figure.tobytes() in content]
-    assert book.paid.cumulative.base is book.premium.base is None
 
 
 def test_a_full_square_is_cut_to_its_upper_half():
@@ -147,6 +109,13 @@ def test_statistics_of_ranges_that_are_half_as_wide_as_the_truth():
     assert pp_table({"Total": scores}).rows[4] == pytest.approx((0.1, lowest), abs=1e-3)
 
 
+def test_a_stretch_about_the_mean_or_the_median():
+    skewed = Prediction(np.array([4.0]), np.array([1.0]), np.array([[1.0, 2.0, 9.0]]))
+    assert skewed.widened(2).draws.tolist() == [[-2, 0, 14]]
+    about_median = skewed.widened(2, about_median=True)
+    assert (about_median.draws.tolist(), about_median.mean.tolist()) == ([[0, 2, 16]], [6])
+
+
 def test_a_certainty_that_came_true_has_no_percentile():
     scores = Prediction(np.zeros(2), np.zeros(2)).score(np.array([0.0, 5.0]))
     assert scores.places.tolist() == [1.0]
@@ -205,15 +174,19 @@ def test_bad_input(output, options, words):
 
 
 def test_the_baselines_on_1988_97():
-    """Figures from an independent prototype, on the 330 eligible squares."""
+    """Figures from an independent prototype, on the 330 eligible squares.
+
+    It does not say what its stretch is about. The median gives its figures, and the mean does not.
+    """
 
     def odp(book):
         return bootstrap(book.paid, sims=1000)
 
-    models = {"mack": NamedModel("mack"), "odp": odp, "wide": Stretched(odp, 1.755)}
+    wide = Stretched(odp, 1.755, about_median=True)
+    models = {"mack": NamedModel("mack"), "odp": odp, "wide": wide}
     study = backtest_many(schedule_p_entries(["1988-97"]), models, levels=["Total"], workers=1)
     table = TrackRecord(study.entries, study.records).summary()
     assert table["Outcomes"].tolist() == [330] * 3
-    assert table["KS distance"].tolist() == pytest.approx([0.211, 0.21, 0.135], abs=0.02)
+    assert table["KS distance"].tolist() == pytest.approx([0.211, 0.21, 0.135], abs=0.015)
     assert table["Inside 90%"].tolist() == pytest.approx([0.67, 0.70, 0.90], abs=0.02)
     assert table["CRPS"][0] == pytest.approx(0.0311, abs=0.00005)

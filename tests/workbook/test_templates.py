@@ -11,10 +11,12 @@ from pathlib import Path
 
 import pytest
 
+from tests.backtest_books import INJURY, backtest
 from tests.libreoffice import calc
 from tests.workbook import support
 from tests.workbook.support import cut, differences, drawn, parts_of, sheets_of
 from xl_reserve.functions.core.catalogue import declarations
+from xl_reserve.functions.inputs.method import METHOD_NAMES
 from xl_reserve.workbook import blocks
 from xl_reserve.workbook.addresses import Area
 from xl_reserve.workbook.drawing.values import Values, failure
@@ -183,3 +185,33 @@ def test_every_function_is_shown_in_a_template():
 def test_titles_differ_and_names_ignore_case():
     assert len({template.title for template in templates()}) == len(template_names())
     assert find_template("Chain ladder") is find_template("XLR_CHAIN_LADDER")
+
+
+def test_a_list_of_choices_too_long_for_a_cell_is_kept_in_the_workings():
+    _, content = drawn("backtest")
+    front = parts_of(content)["xl/worksheets/sheet1.xml"].decode()
+    cells = re.search(r'promptTitle="method".*?<formula1>\'?Workings\'?!([$\w:]+)<', front)[1]
+    listed = stored_in(content)(Area.parse("Workings", cells))
+    assert [row[0] for row in listed] == list(METHOD_NAMES)
+
+
+def test_the_back_test_template_takes_counts_in_libreoffice(tmp_path):
+    book, content = drawn("backtest")
+    (path := tmp_path / "backtest.xlsx").write_bytes(content)
+    blocks_named = {block.title: block for block in book.layout.places}
+    typed = dict(zip(("Paid", "Closed counts", "Reported counts"), INJURY.values(), strict=True))
+    typed |= {name: [[None]] for name in ("Reported", "Premium", "Booked")}
+    settings = next(a for k, a in book.layout.cells.items() if isinstance(k, blocks.Settings))
+    expected = backtest(INJURY, "origins", "method=operational_time")
+    with calc().open(path) as opened:
+        for title, grid in typed.items():
+            block = blocks_named[title]
+            for area, cells in support.retyped(
+                book.layout.places[block].area, book.values[block], grid
+            ):
+                opened.write(area.sheet, area.cell().relative, cells)
+        opened.write(settings.sheet, settings.cell(0, 1).relative, [["operational_time"]])
+        opened.calculate()
+        area = book.layout.places[blocks_named["Payments by origin"]].area
+        found = opened.read(area.sheet, area.part(0, 0, len(expected), len(expected[0])).relative)
+    assert not differences(found, expected)

@@ -1,16 +1,21 @@
 """XLR_BACKTEST."""
 
 from dataclasses import replace
+from typing import Any
 
 from xl_reserve.errors import list_some
 from xl_reserve.functions.calibrated import REPORTED
-from xl_reserve.functions.core.declaration import Inputs, worksheet_function
+from xl_reserve.functions.core.declaration import Argument, Inputs, worksheet_function
 from xl_reserve.functions.core.option_types import number, whole
+from xl_reserve.functions.deep_triangle import COMPANY
 from xl_reserve.functions.inputs.book import NamedModel
 from xl_reserve.functions.inputs.by_origin import OPTIONAL_PREMIUM
 from xl_reserve.functions.inputs.expected_loss import OPTIONAL_LOSS_RATIO
 from xl_reserve.functions.inputs.method import METHOD, METHOD_NAMES, Methods, function_of
+from xl_reserve.functions.inputs.model_file import MODEL_FILE
+from xl_reserve.functions.inputs.regression import as_keywords
 from xl_reserve.functions.inputs.triangle import TRIANGLE, optional_triangle_argument
+from xl_reserve.functions.mortality_tail import CLAIMANTS, LIFE_TABLE
 from xl_reserve.validation.backtest.run import Backtest, backtest
 
 HOLDOUT = whole(
@@ -23,11 +28,36 @@ HOLDOUT = whole(
 SPREAD_FACTOR = number(
     "spread_factor", 1.0, "Stretches each predicted range about its mean before it is scored."
 )
-BOOKED = replace(
-    optional_triangle_argument(
+
+
+def _trailing(argument: Argument[Any], **changes: Any) -> Argument[Any]:
+    return replace(argument, required=False, trailing=True, **changes)
+
+
+def _triangle(name: str, help: str) -> Argument[Any]:
+    return _trailing(optional_triangle_argument(name, help))
+
+
+FURTHER = as_keywords(
+    _triangle(
         "booked", "The ultimates in the accounts at each age, with IBNR, for the test of releases."
     ),
-    trailing=True,
+    _triangle(
+        "closed_counts", "Cumulative claims closed, for operational_time and berquist_sherman."
+    ),
+    _triangle("reported_counts", "Cumulative claims reported, open plus closed, for the same two."),
+    _triangle("industry", "For bootstrap_industry. It is rolled back to the same date."),
+    _trailing(
+        MODEL_FILE,
+        name="trained_model",
+        help="For deep_triangle: a model that was trained on nothing from the hidden diagonals.",
+    ),
+    _trailing(COMPANY),
+    _trailing(
+        CLAIMANTS,
+        help="For mortality_tail: the claims open before the hidden diagonals, at their ages then.",
+    ),
+    _trailing(LIFE_TABLE),
 )
 PASSED_ON = Methods(METHOD_NAMES).options
 
@@ -37,7 +67,7 @@ PASSED_ON = Methods(METHOD_NAMES).options
     category="Validation",
     example='=XLR_BACKTEST(paid,,,,"calendar","method=bootstrap; rho=0.4; holdout=3")',
     inputs=[
-        *(TRIANGLE, REPORTED, OPTIONAL_PREMIUM, OPTIONAL_LOSS_RATIO, BOOKED),
+        *(TRIANGLE, REPORTED, OPTIONAL_PREMIUM, OPTIONAL_LOSS_RATIO, FURTHER),
         *(METHOD, HOLDOUT, SPREAD_FACTOR, *PASSED_ON),
     ],
 )
@@ -58,5 +88,5 @@ def xlr_backtest(given: Inputs) -> Backtest:
         model=lambda book: model.run(book, given.notes),
         holdout=given[HOLDOUT],
         spread_factor=given[SPREAD_FACTOR],
-        booked=given[BOOKED],
+        **given[FURTHER],
     )

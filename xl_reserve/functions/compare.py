@@ -6,7 +6,7 @@ from xl_reserve.functions.core.declaration import Inputs, Option, worksheet_func
 from xl_reserve.functions.core.option_types import keyword
 from xl_reserve.functions.inputs.by_origin import OPTIONAL_PREMIUM
 from xl_reserve.functions.inputs.expected_loss import OPTIONAL_LOSS_RATIO
-from xl_reserve.functions.inputs.method import METHOD_NAMES, Methods
+from xl_reserve.functions.inputs.method import COMPARED, Methods
 from xl_reserve.functions.inputs.risk import PERCENTILES
 from xl_reserve.functions.inputs.selection import EXCLUDE, FACTORS
 from xl_reserve.functions.inputs.triangle import TRIANGLE, optional_triangle_argument
@@ -27,7 +27,7 @@ _USUAL: dict[str, tuple[str, ...]] = {
     "cape_cod": ("premium",),
     "bf": ("premium", "loss_ratio"),
 }
-KNOWN = Methods(METHOD_NAMES)
+KNOWN = Methods(COMPARED)
 
 
 def _read_methods(name: str, cell: Cell) -> tuple[str, ...] | None:

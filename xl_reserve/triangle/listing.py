@@ -52,9 +52,9 @@ class Listing:
         """A segment column's labels, and each row's. Case and stray spaces make no difference."""
         if column not in self._labels:
             found = distinct(self.grid, self.columns.rows, column)
-            shown = [BLANK if is_blank(cell) else plain_label(cell) for cell in found.cells]
+            shown = [segment_label(cell) for cell in found.cells]
             index: dict[str, tuple[int, Label]] = {}
-            codes = [index.setdefault(_fold(label), (len(index), label))[0] for label in shown]
+            codes = [index.setdefault(fold(label), (len(index), label))[0] for label in shown]
             self._labels[column] = [label for _, label in index.values()], found.spread(codes)
         return self._labels[column]
 
@@ -70,7 +70,7 @@ class Listing:
                 )
             if matches:
                 chosen.setdefault(matches[0][0], []).append(matches[0][1])
-            elif _fold(name) != "all":
+            elif fold(name) != "all":
                 known = [str(x)[:25] for j in self.columns.others for x in self.labels(j)[0][:200]]
                 raise InputError(
                     f"The listing has no segment {describe(name)}.{suggest(name, known)} "
@@ -89,8 +89,8 @@ class Listing:
         searched = self.columns.others
         if colon and words(heading) in known:
             searched, name = [known[words(heading)]], label
-        found = ((j, [_fold(label) for label in self.labels(j)[0]]) for j in searched)
-        return [(j, labels.index(_fold(name))) for j, labels in found if _fold(name) in labels]
+        found = ((j, [fold(label) for label in self.labels(j)[0]]) for j in searched)
+        return [(j, labels.index(fold(name))) for j, labels in found if fold(name) in labels]
 
     def amounts(self, column: int) -> tuple[Floats, list[str]]:
         """A column's numbers and notes: NaN for a blank, and infinity for a cell at fault."""
@@ -277,13 +277,13 @@ class Listing:
             own = codes[rows]
             if (own != own[0]).any():
                 mixed.append((column, np.unique(own), labels))
-        asked = "all" in map(_fold, split_names(self.how.segment))
-        named = {_fold(name.rpartition(":")[2]) for name in split_names(self.how.segment)}
+        asked = "all" in map(fold, split_names(self.how.segment))
+        named = {fold(name.rpartition(":")[2]) for name in split_names(self.how.segment)}
         for column, codes, labels in sorted(mixed, key=lambda found: len(found[1])):
             own_labels = [str(labels[code])[:25] for code in codes[:50].tolist()]
             heading = describe(self.columns.names[column])
-            unlike = any(_UNLIKE.fullmatch(_fold(label)) for label in own_labels)
-            allowed = asked or {_fold(label) for label in own_labels} <= named
+            unlike = any(_UNLIKE.fullmatch(fold(label)) for label in own_labels)
+            allowed = asked or {fold(label) for label in own_labels} <= named
             if not allowed and (unlike or not (self.how.incremental or self.placing.pooled)):
                 raise InputError(
                     f"{heading} holds several segments: {list_some(own_labels, 3)}. Choose one, as "
@@ -304,7 +304,7 @@ class Listing:
         order = np.argsort(keys, kind="stable")
         for twin in np.flatnonzero(np.diff(keys[order]) == 0)[:1].tolist():
             first, second = (self.columns.rows[rows[order[twin + k]]] + 1 for k in (0, 1))
-            if "all" not in map(_fold, split_names(self.how.segment)):
+            if "all" not in map(fold, split_names(self.how.segment)):
                 raise InputError(
                     f"Rows {first} and {second} give the same origin and age. Set "
                     "values=incremental if they are movements, or segment=all to add balances up; "
@@ -327,5 +327,10 @@ def _number(cell: Cell, decimal: Decimal, is_transaction: bool) -> float:
     return np.inf if is_transaction and found[1] == NOT_AVAILABLE else found[0]
 
 
-def _fold(label: Label) -> str:
+def segment_label(cell: Cell) -> Label:
+    return BLANK if is_blank(cell) else plain_label(cell)
+
+
+def fold(label: Label) -> str:
+    """Labels that differ only in case or spacing are one."""
     return " ".join(str(label).casefold().split())

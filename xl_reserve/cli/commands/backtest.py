@@ -13,6 +13,7 @@ from xl_reserve.errors import InputError, ReserveError, check_choice, check_numb
 
 if TYPE_CHECKING:
     from xl_reserve.tables import Result
+    from xl_reserve.validation.batch.run import Entry
     from xl_reserve.validation.book import Model
 
 # The published record. The first is the yardstick for CRPS.
@@ -20,8 +21,11 @@ RECORD = (
     *("mack", "bootstrap", "bootstrap: rho=0.4", "bootstrap: model=mack", "incurred_cl"),
     *("paid_bf", "incurred_bf", "paid_cc", "incurred_cc", "shapland", "glm", "clark_ldf"),
     *("loglinear", "bootstrap_loglinear", "trend_model", "calibrated"),
+    *("clark", "bootstrap_industry", "bootstrap_industry: model=mack"),
+    *("chain_ladder", "bf", "benktander", "cape_cod", "munich"),
 )
 SHAPLAND_FACTOR = 1.755
+DEEP_TRIANGLE = "deep_triangle"
 
 
 @app.command("backtest")
@@ -45,6 +49,17 @@ def backtest(
     booked: Annotated[
         str | None, typer.Option(help="The column or file of booked ultimates, for release_test.")
     ] = None,
+    closed_counts: books.ClosedCounts = None,
+    reported_counts: books.ReportedCounts = None,
+    industry: books.Industry = None,
+    trained_model: books.TrainedModel = None,
+    company: books.Company = None,
+    claimants: books.Claimants = None,
+    life_table: books.LifeTable = None,
+    networks: Annotated[
+        int | None,
+        typer.Option(help="Train this many DeepTriangle networks on the diagonals that remain."),
+    ] = None,
     output: Annotated[str, typer.Option(help="Which table, such as deciles or pp.")] = "summary",
     out: Annotated[
         Path | None, typer.Option("--out", "-o", help="A .csv for one table, or .xlsx for all.")
@@ -54,8 +69,9 @@ def backtest(
 ) -> None:
     """Hide the latest diagonals, and see how well each method's ranges held.
 
-    `xl-reserve backtest --schedule-p both` gives the published track record.
+    `xl-reserve backtest --schedule-p both --networks 3` gives the published track record.
     """
+    from xl_reserve.cli.entries import read_entries
     from xl_reserve.validation.backtest.holdout import LEVELS
     from xl_reserve.validation.backtest.many import Study, backtest_many
     from xl_reserve.validation.backtest.run import Backtest
@@ -64,11 +80,18 @@ def backtest(
 
     sources = {"paid": paid, "reported": reported, "premium": premium}
     sources |= {"loss_ratio": loss_ratio, "booked": booked}
+    sources |= {"closed_counts": closed_counts, "reported_counts": reported_counts}
+    sources |= {"industry": industry, "trained_model": trained_model, "company": company}
+    sources |= {"claimants": claimants, "life_table": life_table}
     if (data is None) == (schedule_p is None):
         raise InputError("Give a file to back-test, or --schedule-p both; one or the other.")
     if out:
         books.check_target(out, [data, *sources.values()])
     check_number("--spread-factor", spread_factor, 0.01, 100)
+    if networks is not None and (trained_model or company):
+        raise InputError(
+            "--networks trains its own model. Leave out --trained-model and --company."
+        )
     kind: type[Study] = Study
     levels: tuple[str, ...] = LEVELS
     if data is None:
@@ -79,17 +102,22 @@ def backtest(
         models = _record_models(options) if not methods else _models(methods, options)
         kind, levels = TrackRecord, LEVELS if output == "levels" else LEVELS[-1:]
     else:
-        entries = books.read_entries(data, options, by, sources)
+        entries = read_entries(data, options, by, sources)
         models = _models(methods or ["mack"], options)
-        if len(entries) == len(models) == 1:
-            entry, model = entries[0], next(iter(models.values()))
-            if isinstance(entry.book, str):
-                raise InputError(entry.book)
-            single = Backtest.of(entry.book, model, holdout, spread_factor, entry.booked)
-            _show(single, output, out)
-            books.tell_notes(single.notes)
-            return
-    check_choice("--output", output, list(kind.outputs()))
+    if networks is not None and not any(_is_deep_triangle(model) for model in models.values()):
+        models |= _models([DEEP_TRIANGLE], options)
+    alone = len(entries) == len(models) == 1
+    check_choice("--output", output, list((Backtest if alone else kind).outputs()))
+    if networks is not None:
+        entries = _trained(entries, networks, holdout, workers, by_line=data is None)
+    if alone:
+        entry, model = entries[0], next(iter(models.values()))
+        if isinstance(entry.book, str):
+            raise InputError(entry.book)
+        single = Backtest.of(entry.book, model, holdout, spread_factor, entry.booked)
+        _show(single, output, out)
+        books.tell_notes(single.notes)
+        return
     with books.progress_bar("Scoring") as progress:
         study = backtest_many(
             entries,
@@ -109,17 +137,42 @@ def _models(texts: list[str], options: str) -> dict[str, Model]:
     return books.named_models(texts, options, to_last_age=True)
 
 
+def _is_deep_triangle(model: Model) -> bool:
+    from xl_reserve.functions.inputs.book import NamedModel
+
+    return isinstance(model, NamedModel) and model.method == DEEP_TRIANGLE
+
+
+def _trained(
+    entries: list[Entry], members: int, holdout: int | None, workers: int | None, *, by_line: bool
+) -> list[Entry]:
+    from xl_reserve.validation.backtest.networks import with_networks
+    from xl_reserve.validation.backtest.track_record import DECADE, LINE
+
+    with books.progress_bar("Training") as progress:
+        return with_networks(
+            entries,
+            members,
+            holdout=holdout,
+            group=lambda entry: (entry.key[DECADE], entry.key[LINE]) if by_line else None,
+            workers=workers,
+            progress=progress,
+        )
+
+
 def _record_models(options: str) -> dict[str, Model]:
     from xl_reserve.validation.backtest.run import Stretched
     from xl_reserve.validation.backtest.track_record import Without
 
     models = _models(list(RECORD), options)
-    calibrated = models["calibrated"]
+    calibrated, odp = models["calibrated"], models["bootstrap"]
+    stretched = f"bootstrap × {SHAPLAND_FACTOR}"
     return models | {
         "calibrated, no premium": Without(calibrated, ("premium",)),
         "calibrated, no reported": Without(calibrated, ("reported",)),
         "calibrated, paid alone": Without(calibrated, ("reported", "premium")),
-        f"bootstrap × {SHAPLAND_FACTOR}": Stretched(models["bootstrap"], SHAPLAND_FACTOR),
+        stretched: Stretched(odp, SHAPLAND_FACTOR),
+        f"{stretched}, about its median": Stretched(odp, SHAPLAND_FACTOR, about_median=True),
     }
 
 

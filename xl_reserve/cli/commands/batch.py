@@ -23,6 +23,13 @@ def batch(
     reported: books.Reported = None,
     premium: books.Premium = None,
     loss_ratio: books.LossRatio = None,
+    closed_counts: books.ClosedCounts = None,
+    reported_counts: books.ReportedCounts = None,
+    industry: books.Industry = None,
+    trained_model: books.TrainedModel = None,
+    company: books.Company = None,
+    claimants: books.Claimants = None,
+    life_table: books.LifeTable = None,
     output: Annotated[str, typer.Option(help="Which table, such as cashflow.")] = "summary",
     workers: books.Workers = None,
     scheduler: books.Scheduler = None,
@@ -32,6 +39,7 @@ def batch(
     A bad segment is reported and the rest go on; the exit status is then 3. After an interruption,
     the same command resumes.
     """
+    from xl_reserve.cli.entries import read_entries
     from xl_reserve.errors import check_choice
     from xl_reserve.functions.inputs.book import NamedModel
     from xl_reserve.functions.inputs.method import function_of
@@ -40,7 +48,11 @@ def batch(
     from xl_reserve.validation.batch.run import run_batch
     from xl_reserve.version import __version__
 
-    books.check_target(out, [listing, reported, premium, loss_ratio])
+    sources = {"paid": paid, "reported": reported, "premium": premium, "loss_ratio": loss_ratio}
+    sources |= {"closed_counts": closed_counts, "reported_counts": reported_counts}
+    sources |= {"industry": industry, "trained_model": trained_model, "company": company}
+    sources |= {"claimants": claimants, "life_table": life_table}
+    books.check_target(out, [listing, *sources.values()])
     models = books.named_models(methods or ["mack"], options)
     layout: dict[str, object] = {}
     for model in models.values():
@@ -49,8 +61,7 @@ def batch(
         own = [name for name in function.outputs if name not in ("notes", "settings")]
         check_choice(f"For {model.method}, --output", output, own)
         layout |= {k: v for k, v in model.options.items() if k in function.layout_options}
-    sources = {"paid": paid, "reported": reported, "premium": premium, "loss_ratio": loss_ratio}
-    entries = books.read_entries(listing, options, by, sources)
+    entries = read_entries(listing, options, by, sources)
     journal = Journal(out.with_name(f"{out.name}.partial"))
     try:
         with books.progress_bar("Running") as progress:

@@ -32,6 +32,9 @@ def train(
     patience: Annotated[int, typer.Option(help="Stop after this many with no gain.")] = 200,
     holdout: Annotated[int, typer.Option(help="The latest diagonals that judge the gain.")] = 2,
     values: Annotated[str | None, typer.Option(help="cumulative or incremental.")] = None,
+    valuation: Annotated[
+        str | None, typer.Option(help="Leave out what came after this date, for a back-test.")
+    ] = None,
 ) -> None:
     """Train a DeepTriangle ensemble for XLR_DEEP_TRIANGLE. Run it again to carry on."""
     from rich.console import Console
@@ -55,7 +58,7 @@ def train(
         holdout=holdout,
         **chosen,
     )
-    companies = _read_companies(listing, values)
+    companies = _read_companies(listing, {"values": values, "valuation": valuation})
     columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
         task, passes = progress.add_task("Networks", total=members), Counter[int]()
@@ -76,7 +79,7 @@ def train(
     tell(f"{out} holds {len(model.members)} networks, for {len(model.companies)} companies.")
 
 
-def _read_companies(listing: str, values: Any) -> dict[str, tuple[Any, Any, Any]]:
+def _read_companies(listing: str, reading: Any) -> dict[str, tuple[Any, Any, Any]]:
     from xl_reserve.cli.printing import printable
     from xl_reserve.errors import InputError, list_some
     from xl_reserve.triangle.files import read_file
@@ -86,7 +89,7 @@ def _read_companies(listing: str, values: Any) -> dict[str, tuple[Any, Any, Any]
     grid = read_file(listing, notes=notes)
     companies, failed = {}, []
     for segment in read_segments(
-        grid, by="company", amounts=_AMOUNTS, per_origin="premium", values=values
+        grid, by="company", amounts=_AMOUNTS, per_origin="premium", **reading
     ):
         if segment.errors:
             name, error = next(iter(segment.errors.items()))

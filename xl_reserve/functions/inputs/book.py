@@ -17,6 +17,9 @@ from xl_reserve.functions.inputs.method import fixed_arguments, fixed_options, f
 from xl_reserve.tables import Result
 from xl_reserve.validation.book import Book
 
+# What the back-test and the batch call the arguments that a function knows by another name.
+_BOOK_NAMES = {"incurred": "reported", "model": "trained_model"}
+
 
 class _BookInputs(Inputs):
     """Arguments that are already read. No cells are here, so a model can reach nothing else."""
@@ -67,11 +70,20 @@ class NamedModel:
             **dict.fromkeys(("reported", "incurred"), book.reported),
             "premium": book.premium,
             "loss_ratio": book.loss_ratio,
+            "closed_counts": book.closed_counts,
+            "reported_counts": book.reported_counts,
+            "industry": book.industry,
+            "model": book.trained_model,
+            "company": book.company,
+            "claimants": book.claimants,
+            "life_table": book.life_table,
             **fixed_arguments(self.method),
         }
         for argument in function.arguments:
             if argument.required and arguments.get(argument.name) is None:
-                raise InputError(f"The method {self.method} needs {argument.name}. Give it.")
+                name = _BOOK_NAMES.get(argument.name, argument.name)
+                missing = f"The method {self.method} needs {name}. Give it."
+                raise InputError(book.withheld.get(name, missing))
         options = {k: self.options.get(k, o.default) for k, o in function.options.items()}
         options |= fixed_options(self.method)
         if self.to_last_age and function.name == "XLR_CLARK" and options["project_to"] is None:

@@ -27,10 +27,16 @@ _VARIANTS: dict[str, tuple[str, Mapping[str, Any]]] = {
     **dict.fromkeys(_WEIGHTED, ("bootstrap_weighted", {})),
 }
 # To add a method to XLR_COMPARE, XLR_BACKTEST and the batch, add its name here.
-METHOD_NAMES = (
+COMPARED = (
     *("mack", "bootstrap", "calibrated", "bootstrap_weighted", "glm", "clark"),
     *("loglinear", "bootstrap_loglinear", "trend_model", "chain_ladder", "bf", "cape_cod"),
     *_VARIANTS,
+)
+# These need data that XLR_COMPARE does not take, or give more than one reserve.
+METHOD_NAMES = (
+    *COMPARED,
+    *("bootstrap_industry", "operational_time", "munich", "berquist_sherman"),
+    *("deep_triangle", "mortality_tail"),
 )
 METHOD = choice("method", METHOD_NAMES, "The method to test or diagnose; it takes its own options.")
 # Arguments that functions know by another name.
@@ -69,7 +75,9 @@ class Methods:
                 if name in function.layout_options:
                     continue
                 first = found.setdefault(name, option)
-                if first.default != option.default:
+                # Blank already keeps each method's own default.
+                as_it_is = first.default is None and set(option.choices) <= set(first.choices)
+                if first.default != option.default and not as_it_is:
                     choices = tuple(dict.fromkeys((*first.choices, *option.choices)))
                     help = "Passed on to each method; blank keeps the method's own default."
                     found[name] = replace(first, default=None, choices=choices, help=help, unset="")

@@ -1,5 +1,6 @@
 """A trained ensemble, and its file: a NumPy archive of plain arrays, which holds no code."""
 
+import datetime as dt
 import json
 import zipfile
 import zlib
@@ -77,6 +78,7 @@ class DeepTriangleModel:
 
     `ratio_range` is the lowest and highest ratio of paid or incurred to premium in the training
     data, and `data_digest` identifies that data, so that a training resumes only on the same.
+    `valuation` is the latest date in that data, if known: a back-test may score only what follows.
     """
 
     companies: tuple[str, ...]
@@ -88,11 +90,13 @@ class DeepTriangleModel:
     members: tuple[Weights, ...] = ()
     best_epochs: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
+    valuation: dt.date | None = None
 
     def save(self, path: str | Path) -> None:
         """Write the file whole or not at all."""
         about = {name: value for name, value in vars(self).items() if name != "members"}
         about |= {"format": FORMAT, "version": FORMAT_VERSION, "settings": asdict(self.settings)}
+        about["valuation"] = self.valuation and self.valuation.isoformat()
         arrays: dict[str, Any] = {
             name: np.stack([member[name] for member in self.members]) for name in self.members[0]
         }
@@ -155,4 +159,5 @@ def _from_arrays(name: str, arrays: Mapping[str, NDArray[Any]]) -> DeepTriangleM
         tuple({key: stack[index] for key, stack in stacks.items()} for index in range(count)),
         tuple(map(int, about["best_epochs"])),
         tuple(map(str, about["notes"])),
+        dt.date.fromisoformat(about["valuation"]) if about.get("valuation") else None,
     )

@@ -1,5 +1,6 @@
 """Training an ensemble on many companies' triangles."""
 
+import datetime as dt
 import hashlib
 import importlib.util
 from collections.abc import Callable, Mapping
@@ -37,6 +38,7 @@ class _Pool:
     diagonal: Ints  # 0 on each company's latest, -1 on the one before.
     period_months: int | None
     notes: tuple[str, ...]
+    valuation: dt.date | None
 
 
 def train_deep_triangle(
@@ -71,8 +73,7 @@ def train_deep_triangle(
             "These triangles are too many or too long to train in 4 GB. "
             "Use annual ages, fewer companies or fewer units."
         )
-    if importlib.util.find_spec("torch") is None:
-        raise InputError('Training needs PyTorch. Run: pip install "xl-reserve[torch]"')
+    check_torch()
     from xl_reserve.methods.deep_triangle.network import Batches, fit_member, make_batch
 
     batch = partial(make_batch, pool.ratios, pool.company)
@@ -94,6 +95,11 @@ def train_deep_triangle(
     return model
 
 
+def check_torch() -> None:
+    if importlib.util.find_spec("torch") is None:
+        raise InputError('Training needs PyTorch. Run: pip install "xl-reserve[torch]"')
+
+
 def _untrained(pool: _Pool, settings: TrainingSettings) -> DeepTriangleModel:
     ratios = np.where(pool.known[..., None], pool.ratios, 0.0)
     paid = ratios[..., 0].cumsum(axis=1)
@@ -107,6 +113,7 @@ def _untrained(pool: _Pool, settings: TrainingSettings) -> DeepTriangleModel:
         hashlib.sha256(b"".join(array.tobytes() for array in content)).hexdigest(),
         settings,
         notes=pool.notes,
+        valuation=pool.valuation,
     )
 
 
@@ -153,6 +160,7 @@ def _pool(companies: Mapping[str, tuple[TriangleLike, TriangleLike, ByOrigin]]) 
         ratios[row, :length] = experience.ratios[origin, :length]
         diagonal[row] = experience.paid.calendar[origin, 0] + np.arange(ages)
     note = "Origins left out of the training, for a gap or a premium of zero or less: "
+    dates = [experience.paid.valuation for _, experience, _ in rows]
     return _Pool(
         tuple(names),
         np.array([names[name] for name, _, _ in rows], dtype=np.int64),
@@ -161,4 +169,5 @@ def _pool(companies: Mapping[str, tuple[TriangleLike, TriangleLike, ByOrigin]]) 
         diagonal,
         grains.pop()[1],
         (f"{note}{list_some(left_out)}.",) if left_out else (),
+        max(filter(None, dates)) if all(dates) else None,
     )

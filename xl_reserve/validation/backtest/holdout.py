@@ -1,7 +1,7 @@
 """Splitting a book into what a model may see and the outcomes that it is judged on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,7 +70,8 @@ def hold_out(book: Book, periods: int, levels: Sequence[str] = LEVELS) -> Holdou
     if diagonals < 3:
         raise InputError("A back-test needs three diagonals or more. Give a larger triangle.")
     check_whole("holdout", periods, 1, diagonals - 2)
-    seen = book.rolled_back(periods)
+    # A list of claimants cannot be rolled back, so a back-test is given that of the earlier date.
+    seen = replace(replace(book, claimants=None).rolled_back(periods), claimants=book.claimants)
     triangle = seen.paid
     rows, ages = np.isin(full.starts, triangle.starts), len(triangle.ages)
     later = full.cumulative[rows, :ages]
@@ -107,4 +108,10 @@ def hold_out(book: Book, periods: int, levels: Sequence[str] = LEVELS) -> Holdou
             f"Of the {hidden} hidden cells, {beyond} are not scored: they are of origins or ages "
             "that the model had not seen."
         )
+    if seen.claimants is not None:
+        notes.append(
+            "claimants is taken to list the claims that were open before the hidden diagonals, at "
+            "their ages then. Today's list would leave out those who have since died or settled."
+        )
+    notes += [*seen.notes, *seen.withheld.values()]
     return Holdout(seen, {k: groupings[k] for k in levels}, actual, tuple(notes))

@@ -7,10 +7,10 @@ from statistics import NormalDist
 
 import numpy as np
 
-from xl_reserve.errors import InputError, LimitError
+from xl_reserve.errors import LimitError
 from xl_reserve.methods.mack import MackResult
 from xl_reserve.methods.prediction_error import PredictionError
-from xl_reserve.methods.regression.result import RegressionResult
+from xl_reserve.methods.regression.operational_result import OperationalTimeResult
 from xl_reserve.methods.selection import WEIGHT_POWER
 from xl_reserve.simulation import statistics
 from xl_reserve.simulation.distribution import Distribution
@@ -18,6 +18,7 @@ from xl_reserve.simulation.limits import check_stored
 from xl_reserve.tables import Floats, Result, with_total
 from xl_reserve.triangle.model import Triangle
 from xl_reserve.validation.backtest.holdout import Grouping
+from xl_reserve.validation.backtest.payments import expected_payments
 from xl_reserve.validation.backtest.scores import INTERVAL, Scores
 
 _NORMAL = NormalDist()
@@ -27,6 +28,10 @@ APPORTIONED = (
     "parameter error in proportion to its expected payments, which is an approximation."
 )
 SHAPE = "Percentiles are a lognormal's, or a normal's where the expected amount is zero or less."
+KNOWN_TIMING = (
+    "Operational time takes the dates at which claims close as known. Its ranges for a part of "
+    "the run-off leave that error out, and are likely to be too narrow."
+)
 NO_RANGE = "This method gives no range, so its outcomes have no percentiles."
 
 
@@ -38,12 +43,15 @@ class Prediction:
     se: Floats | None = None
     draws: Floats | None = None
 
-    def widened(self, factor: float) -> "Prediction":
+    def widened(self, factor: float, *, about_median: bool = False) -> "Prediction":
+        """About the mean. Draws may be widened about their median, which moves a skewed mean."""
         if factor == 1 or self.se is None:
             return self
-        mean = self.mean[:, None]
-        draws = None if self.draws is None else mean + factor * (self.draws - mean)
-        return Prediction(self.mean, factor * self.se, draws)
+        if self.draws is None:
+            return Prediction(self.mean, factor * self.se)
+        centre = np.median(self.draws, axis=1) if about_median else self.mean
+        draws = centre[:, None] + factor * (self.draws - centre[:, None])
+        return Prediction(centre + factor * (self.mean - centre), factor * self.se, draws)
 
     def score(self, actual: Floats) -> Scores:
         if self.se is None:
@@ -94,31 +102,20 @@ def predict(
         )
     if isinstance(result, Distribution):
         return _simulated(result, groupings)
-    payments = expected_payments(result, triangle)
+    payments = expected_payments(result, triangle, notes)
     means = [grouping.add_up(payments) for grouping in groupings]
     if not isinstance(result, PredictionError):
         notes.append(NO_RANGE)
         return [Prediction(mean) for mean in means]
     notes.append(SHAPE)
-    variances = (
-        _mack_variance(result, g)
-        if isinstance(result, MackResult)
-        else _apportioned(result, payments, g, notes)
-        for g in groupings
-    )
+    if isinstance(result, MackResult):
+        variances = [_mack_variance(result, g) for g in groupings]
+    elif isinstance(result, OperationalTimeResult):
+        notes.append(KNOWN_TIMING)
+        variances = [_operational_variance(result, g) for g in groupings]
+    else:
+        variances = [_apportioned(result, payments, g, notes) for g in groupings]
     return [Prediction(m, np.sqrt(v)) for m, v in zip(means, variances, strict=True)]
-
-
-def expected_payments(result: Result, triangle: Triangle) -> Floats:
-    """By origin and link, up to the triangle's last age."""
-    if isinstance(result, RegressionResult):
-        return result.payments[:, 1 : len(triangle.ages)]
-    source = result.chain_ladder if isinstance(result, MackResult) else result
-    if "completed" not in source.outputs():
-        raise InputError("This method does not project each cell, so it cannot be back-tested.")
-    rows = source.table("completed").rows
-    square = np.array([row[1 : len(triangle.ages) + 1] for row in rows], dtype=np.float64)
-    return np.where(triangle.future[:, 1:], np.diff(square, axis=1), 0.0)
 
 
 def _whole_run_offs(triangle: Triangle, grouping: Grouping) -> list[int] | None:
@@ -165,6 +162,12 @@ def _mack_variance(result: MackResult, grouping: Grouping) -> Floats:
         variance += (result.factor_se[link] * (effect @ opening[:, link])) ** 2
         effect = effect * pattern.factors[link] - member
     return variance
+
+
+def _operational_variance(result: OperationalTimeResult, grouping: Grouping) -> Floats:
+    """The model's own four errors, for the cells of each sum."""
+    cells = (np.nonzero(grouping.groups == group) for group in range(len(grouping.labels)))
+    return np.array([sum(result.model.variances(origins, links + 1)) for origins, links in cells])
 
 
 def _apportioned(

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
 from xl_reserve.cells import Cell
 from xl_reserve.errors import FitError, InputError, check_number
 from xl_reserve.methods.by_origin import ByOrigin
+from xl_reserve.methods.deep_triangle.model import DeepTriangleModel, load_deep_triangle
 from xl_reserve.methods.mack import mack
 from xl_reserve.tables import TOTAL, Result, Table, join_notes, output
 from xl_reserve.triangle.model import Triangle
@@ -45,6 +47,7 @@ class Stretched:
 
     model: Model
     factor: float
+    about_median: bool = False
 
     def __call__(self, book: Book) -> Result:
         return self.model(book)
@@ -155,13 +158,36 @@ def backtest(
     holdout: int | None = None,
     spread_factor: float = 1.0,
     booked: TriangleLike | None = None,
+    closed_counts: TriangleLike | None = None,
+    reported_counts: TriangleLike | None = None,
+    industry: TriangleLike | None = None,
+    trained_model: DeepTriangleModel | str | Path | None = None,
+    company: str | None = None,
+    claimants: object = None,
+    life_table: object = None,
 ) -> Backtest:
     """Hide the latest diagonals, fit a model to the rest, and score it on what was hidden.
 
     `model` takes a Book and returns a result, as in `lambda book: bootstrap(book.paid, rho=0.4)`.
-    `holdout` counts diagonals; `spread_factor` stretches each range about its mean.
+    `holdout` counts diagonals; `spread_factor` stretches each range about its mean. The keywords
+    after `booked` reach the model as the Book's fields of those names. `claimants` are those who
+    were open before the hidden diagonals.
     """
-    book = read_book(triangle, reported, premium, loss_ratio)
+    if isinstance(trained_model, str | Path):
+        trained_model = load_deep_triangle(trained_model)
+    book = read_book(
+        triangle,
+        reported,
+        premium,
+        loss_ratio,
+        closed_counts=closed_counts,
+        reported_counts=reported_counts,
+        industry=industry,
+        trained_model=trained_model,
+        company=company,
+        claimants=claimants,
+        life_table=life_table,
+    )
     ultimates = None if booked is None else read_triangle(booked)
     if ultimates is not None:
         check_alike(book.paid, ultimates, "booked")
@@ -175,10 +201,12 @@ def score(held: Holdout, model: Model, spread_factor: float = 1.0) -> Record:
         result = model(held.seen)
     except FitError as error:
         raise FitError(f"On the diagonals that remain: {error}") from None
-    if isinstance(model, Stretched):
-        spread_factor *= model.factor
     notes = list(held.notes)
     predictions = predict(result, held.seen.paid, list(held.groupings.values()), notes)
+    if isinstance(model, Stretched):
+        predictions = [
+            p.widened(model.factor, about_median=model.about_median) for p in predictions
+        ]
     scores = {
         level: prediction.widened(spread_factor).score(held.actual[level])
         for level, prediction in zip(held.groupings, predictions, strict=True)

@@ -19,17 +19,25 @@ ALL = "all"
 
 
 def schedule_p_entries(decades: Sequence[str], *, whole: bool = True) -> list[Entry]:
-    """The eligible squares, or only their upper halves."""
-    return [
-        Entry(
-            {DECADE: decade, LINE: square.line, "Company": square.company},
-            square.book(whole=whole),
-            square.upper(square.incurred),
-        )
-        for decade in decades
-        for square in squares(decade)
-        if square.eligible
-    ]
+    """The eligible squares, or only their upper halves. A line's, added up, are its industry."""
+    entries = []
+    for decade in decades:
+        eligible = [square for square in squares(decade) if square.eligible]
+        industries = {
+            square.line: square.upper(
+                np.sum([s.paid for s in eligible if s.line == square.line], 0)
+            )
+            for square in {square.line: square for square in eligible}.values()
+        }
+        entries += [
+            Entry(
+                {DECADE: decade, LINE: square.line, "Company": square.company},
+                replace(square.book(whole=whole), industry=industries[square.line]),
+                square.upper(square.incurred),
+            )
+            for square in eligible
+        ]
+    return entries
 
 
 @dataclass(frozen=True)

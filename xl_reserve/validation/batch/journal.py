@@ -12,7 +12,8 @@ from xl_reserve.version import __version__
 def fingerprint(book: Book, settings: object) -> str:
     """Changes with the amounts, labels, settings or version, so no stale result is reused."""
     digest = hashlib.sha256(repr((__version__, settings)).encode())
-    for triangle in (book.paid, book.reported):
+    triangles = (book.paid, book.reported, book.closed_counts, book.reported_counts, book.industry)
+    for triangle in triangles:
         if triangle is not None:
             labels = (triangle.origins, triangle.ages, triangle.period_months, triangle.valuation)
             digest.update(repr((labels, triangle.notes)).encode())
@@ -20,6 +21,10 @@ def fingerprint(book: Book, settings: object) -> str:
         digest.update(b"|")
     for figures in (book.premium, book.loss_ratio):
         digest.update(b"|" if figures is None else figures.tobytes() + b"|")
+    digest.update(repr((book.company, book.claimants, book.life_table)).encode())
+    if model := book.trained_model:
+        digest.update(repr((model.data_digest, model.settings)).encode())
+        digest.update(b"".join(member["embedding"].tobytes() for member in model.members))
     return digest.hexdigest()
 
 

@@ -160,10 +160,15 @@ def _run(table: str, layout: Mapping[str, Any], job: tuple[Book, Model]) -> Outc
 
 
 def _summary(result: Result) -> Grid:
-    """The same columns for every kind of model; a simulation's reserve is its mean."""
+    """The same columns for every kind of model; a simulation's reserve is its mean.
+
+    A method with an ultimate on paid and another on incurred has no one reserve, and keeps its own.
+    """
     header, *rows = result.table().to_cells()
     if isinstance(result, Distribution):
         return [["Reserve" if name == "Mean" else name for name in header], *rows]
+    if "Reserve" not in header:
+        return [header, *rows]
     columns = dict(zip(header, zip(*rows, strict=True), strict=True))
     if isinstance(result, PredictionError):
         header, *rows = result.table("percentiles").to_cells()

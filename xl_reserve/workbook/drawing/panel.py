@@ -32,7 +32,7 @@ def draw_panel(canvas: Canvas, refs: References, section: Section) -> None:
         canvas.put(at.cell(0, -1), line.title)
         if isinstance(line, b.Value):
             canvas.put(at, value, style | _TYPED)
-            _prompt(canvas, at, line.title, line.help, line.choices, strict=True)
+            _prompt(refs, at, line.title, line.help, line.choices, strict=True)
         else:
             formula = refs.spell(line.source, whole=True)
             canvas.put(at, value)
@@ -52,13 +52,15 @@ def _draw_settings(canvas: Canvas, refs: References, settings: b.Settings) -> No
             option = declared[str(name)][0]
             advice = f"{describe_option(option)} Blank gives the default."
             # Some options take a number as well as their choices, so the list does not insist.
-            _prompt(canvas, area.cell(i, 1), option.name, advice, option.choices, strict=False)
+            _prompt(refs, area.cell(i, 1), option.name, advice, option.choices, strict=False)
     unlisted = [name for name in declared if name not in [row[0] for row in rows]]
     for i in range(len(rows), area.height):
         canvas.put(area.cell(i), None, c.INPUT_FILL | c.INPUT_FONT)
         canvas.put(area.cell(i, 1), None, _TYPED)
+    if spare := area.height - len(rows):
         advice = "Name another option here, and give its value on the right."
-        _prompt(canvas, area.cell(i), "More options", advice, unlisted, strict=False)
+        names = area.part(len(rows), 0, spare, 1)
+        _prompt(refs, names, "More options", advice, unlisted, strict=False)
 
 
 def _setting_format(name: Cell, value: Cell) -> str:
@@ -69,13 +71,19 @@ def _setting_format(name: Cell, value: Cell) -> str:
 
 
 def _prompt(
-    canvas: Canvas, at: Area, title: str, advice: str, choices: Sequence[str], *, strict: bool
+    refs: References, at: Area, title: str, advice: str, choices: Sequence[str], *, strict: bool
 ) -> None:
-    # Excel allows 32 characters in the title, and 255 in the message and in the list.
+    # Excel allows 32 characters in the title, and 255 in the message and in a list of its own.
     rule: Style = {"validate": "any"}
     if advice:
         rule |= {"input_title": title[:32], "input_message": advice[:255]}
-    if choices and len(",".join(choices)) <= 255:
+    canvas = refs.workings.canvas
+    if choices:
         rule |= {"validate": "list", "source": list(choices), "show_error": strict}
+    if len(",".join(choices)) > 255:
+        refs.workings.caption(f"Choices of {title}")
+        listed = refs.workings.columns(len(choices))
+        canvas.fill(listed, [[choice] for choice in choices])
+        rule["source"] = f"={listed}"
     if len(rule) > 1:
         canvas.sheets[at.sheet].data_validation(*at.corners, rule)

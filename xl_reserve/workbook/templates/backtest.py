@@ -1,17 +1,50 @@
 """The back-test, with Brickman's checks."""
 
-from xl_reserve.workbook import Call, Figure, Input, Settings, Sheet, Spill, Template
+from xl_reserve.workbook import Call, Figure, Input, Settings, Sheet, Spill, Template, Value
 from xl_reserve.workbook.charts import Bars, Scatter, Series
 
 paid = Input("Paid", "paid")
 reported = Input("Reported", "reported", about="For methods that use it; otherwise clear it.")
 premium = Input("Premium", "premium", about="For the releases, and for methods that use it.")
 booked = Input("Booked", "booked", about="The ultimates in the accounts at each age, with IBNR.")
+industry = Input("Industry", "industry_paid", about="For bootstrap_industry; otherwise clear it.")
+closed, notified = (
+    Input(title, about=f"{what} Optional, for operational_time and berquist_sherman.", columns=41)
+    for title, what in (
+        ("Closed counts", "Paste the cumulative claims closed, with labels."),
+        ("Reported counts", "Paste the cumulative claims reported, open plus closed, with labels."),
+    )
+)
+claimants = Input(
+    "Claimants",
+    about="For mortality_tail: Origin, Age, Sex and Count, as before the hidden diagonals.",
+    rows=2000,
+    columns=4,
+)
+life_table = Input("Life table", "us_life_table", rows=130, formats={"Age": "0", "*": "0.00000"})
+trained = Value(
+    "Trained model", None, help="For deep_triangle: one that has not seen the hidden diagonals."
+)
+company = Value("Company", None, "0", help="As the model names it; blank for the average.")
 settings = Settings(
     *("method", "holdout", "spread_factor", "model", "rho", "sims", "seed", "unit", "values"),
     method="bootstrap",
 )
-run = Call("XLR_BACKTEST", paid, reported, premium, options=settings, booked=booked)
+run = Call(
+    "XLR_BACKTEST",
+    paid,
+    reported,
+    premium,
+    options=settings,
+    booked=booked,
+    closed_counts=closed,
+    reported_counts=notified,
+    industry=industry,
+    trained_model=trained,
+    company=company,
+    claimants=claimants,
+    life_table=life_table,
+)
 
 SHARES = ("Inside 50%", "Inside 90%", "Below 5%", "Above 95%", "Above 99.5%", "Mean percentile")
 OUTCOME = {"Actual / expected": "0.00", "Percentile": "0.0%", "*": "#,##0"}
@@ -61,6 +94,8 @@ TEMPLATE = Template(
             Figure("Percentile of the total", origins.at("Total", "Percentile"), "0.0%"),
             Figure("Cells inside the 90% interval", summary.at("Cell", "Inside 90%"), "0%"),
             settings,
+            trained,
+            company,
             Bars("Where the cells fell", deciles, "Decile", ["Cell"], lines=["Ideal"]),
             Scatter(
                 "P-P plot",
@@ -78,7 +113,8 @@ TEMPLATE = Template(
             ),
             summary,
         ),
-        Sheet("Paid", premium, paid),
+        Sheet("Paid", paid),
+        Sheet("Premium", premium),
         Sheet("Reported", reported),
         Sheet("Booked", booked),
         Sheet(
@@ -107,5 +143,10 @@ TEMPLATE = Template(
                 formats={"Chi squared": "0.0", "P-value": "0.000"},
             ),
         ),
+        Sheet("Industry", industry),
+        Sheet("Closed counts", closed),
+        Sheet("Reported counts", notified),
+        Sheet("Claimants", claimants),
+        Sheet("Life table", life_table),
     ],
 )

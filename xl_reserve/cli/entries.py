@@ -1,0 +1,167 @@
+"""Reading the books that `batch` and `backtest` run on: a listing's segments, or one triangle."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from xl_reserve.cells import Cell, Grid, Label
+from xl_reserve.cli.arguments import decimal_mark
+from xl_reserve.cli.books import tell_notes
+from xl_reserve.errors import InputError, ReserveError, list_some
+from xl_reserve.functions.core.catalogue import find
+from xl_reserve.functions.core.declaration import Inputs
+from xl_reserve.functions.core.options import read_options
+from xl_reserve.functions.inputs.by_origin import read_by_origin
+from xl_reserve.functions.inputs.model_file import find_model
+from xl_reserve.functions.inputs.triangle import reading_of
+from xl_reserve.methods.deep_triangle.model import load_deep_triangle
+from xl_reserve.triangle.files import read_file
+from xl_reserve.triangle.instructions import Instructions, split_names
+from xl_reserve.triangle.listing import fold, segment_label
+from xl_reserve.triangle.listing_columns import find_columns
+from xl_reserve.triangle.model import Triangle
+from xl_reserve.triangle.numbers import parse_number
+from xl_reserve.triangle.reading import read_triangle
+from xl_reserve.triangle.segments import Segment, read_segments
+from xl_reserve.triangle.wide import filled_rows
+from xl_reserve.validation.batch.run import Entry
+from xl_reserve.validation.book import check_alike, read_book
+
+# Each segment has its own of these.
+_TRIANGLES = ("paid", "reported", "booked", "closed_counts", "reported_counts")
+_BY_ORIGIN = ("premium", "loss_ratio")
+_WHOLE_LISTING = "all"
+
+
+def read_entries(
+    source: str, options: str, by: str | None, sources: Mapping[str, str | None]
+) -> list[Entry]:
+    """`sources` says where each input of a book is, if anywhere, and any booked ultimates."""
+    grid = _read_file(source, decimal_mark(None, options))
+    reading: Any = reading_of(Inputs({}, read_options(find("XLR_MACK"), [[options]])[0]))
+    given = {role: place for role, place in sources.items() if place}
+    shared = _take_shared(given, reading)
+    if by or "paid" in given or find_columns(grid, filled_rows(grid), Instructions(**reading)):
+        return _from_listing(grid, by, given, shared, reading)
+    if shared.get("industry") == _WHOLE_LISTING:
+        raise InputError("--industry all adds up a listing. For one triangle, name a file.")
+    found = {"paid": read_triangle(grid, **reading), **shared}
+    for role, place in given.items():
+        cells = _read_file(place, reading["decimal"])
+        by_origin = role in _BY_ORIGIN
+        found[role] = read_by_origin(role, cells) if by_origin else read_triangle(cells, **reading)
+    return [_entry({}, found)]
+
+
+def _read_file(place: str, decimal: Any) -> Grid:
+    notes: list[str] = []
+    grid = read_file(place, decimal=decimal, notes=notes)
+    tell_notes(notes)
+    return grid
+
+
+def _take_shared(given: dict[str, str], reading: Any) -> dict[str, Any]:
+    """Take out, and read, the inputs that are one for all segments."""
+    shared: dict[str, Any] = {}
+    for role, place in list(given.items()):
+        if role == "loss_ratio" and (ratio := parse_number(place)) is not None:
+            shared[role] = ratio
+        elif role == "company" or (role, place) == ("industry", _WHOLE_LISTING):
+            shared[role] = place
+        elif role == "industry":
+            # These say where things are in the main file.
+            own = reading | dict.fromkeys(("layout", "segment", "amount", "columns"))
+            shared[role] = _industry(_read_file(place, reading["decimal"]), own)
+        elif role == "trained_model":
+            shared[role] = load_deep_triangle(find_model([[place]]))
+        elif role in ("claimants", "life_table"):
+            shared[role] = _read_file(place, reading["decimal"])
+    for role in shared:
+        del given[role]
+    return shared
+
+
+def _industry(grid: Grid, reading: Any) -> Triangle:
+    try:
+        return read_triangle(grid, **reading)
+    except InputError as error:
+        raise InputError(f"In industry: {error}") from None
+
+
+def _from_listing(
+    grid: Grid, by: str | None, given: dict[str, str], shared: dict[str, Any], reading: Any
+) -> list[Entry]:
+    if "paid" not in given and reading["amount"]:
+        given["paid"] = reading["amount"]
+    single = [given[role] for role in _BY_ORIGIN if role in given]
+    amounts = [given[role] for role in _TRIANGLES if role in given]
+    if amounts and "paid" not in given:
+        raise InputError("Name the column of paid amounts with --paid.")
+    segments = read_segments(grid, by=by, amounts=amounts or None, per_origin=single, **reading)
+    if not segments:
+        raise InputError("The listing has no rows to use. Check the segment option.")
+    if not amounts:
+        names = [n for n in (*segments[0].triangles, *segments[0].errors) if n not in single]
+        if len(names) > 1:
+            raise InputError(f"Name the column to project with --paid: {list_some(names)}.")
+        given["paid"] = names[0]
+    if shared.get("industry") == _WHOLE_LISTING:
+        chosen = [*split_names(reading["segment"]), _WHOLE_LISTING]
+        shared["industry"] = _industry(
+            grid, reading | {"segment": chosen, "amount": [given["paid"]]}
+        )
+    claimants: list[Grid] = []
+    notes: list[str] = []
+    if "claimants" in shared:
+        claimants, notes = _share_out(shared["claimants"], segments)
+        tell_notes(notes)
+    entries = []
+    for index, segment in enumerate(segments):
+        columns = segment.triangles | segment.per_origin
+        found = dict(shared)
+        if claimants:
+            found["claimants"] = claimants[index]
+        if "trained_model" in shared and segment.name in shared["trained_model"].companies:
+            found.setdefault("company", segment.name)
+        try:
+            for name, error in segment.errors.items():
+                raise InputError(f"In {name}: {error}")
+            found |= {role: columns[name] for role, name in given.items()}
+            entries.append(_entry(segment.key, found, notes))
+        except ReserveError as error:
+            entries.append(Entry(segment.key, str(error)))
+    return entries
+
+
+def _share_out(claimants: Grid, segments: Sequence[Segment]) -> tuple[list[Grid], list[str]]:
+    """Each segment's claimants, by columns that are headed as the listing's are; and any note.
+
+    Other segments' rows are blanked, not cut, so that an error still names the file's own row.
+    """
+    top, *rows = filled_rows(claimants) or [0]
+    headings = [fold(segment_label(cell)) for cell in claimants[top]]
+    missing = [name for name in segments[0].key if fold(name) not in headings]
+    if missing and len(segments) > 1:
+        raise InputError(
+            f"The claimants cannot be told apart by segment. Add the columns: {list_some(missing)}."
+        )
+    columns = {k: headings.index(fold(k)) for k in segments[0].key if k not in missing}
+    owned: dict[tuple[str, ...], list[int]] = {}
+    for row in rows:
+        labels = tuple(fold(segment_label(claimants[row][j])) for j in columns.values())
+        owned.setdefault(labels, []).append(row)
+    grids = []
+    blank: list[Cell] = [None] * len(headings)
+    for segment in segments:
+        own = {top, *owned.pop(tuple(fold(segment.key[name]) for name in columns), ())}
+        grids.append([cells if row in own else blank for row, cells in enumerate(claimants)])
+    strays = list_some(" / ".join(labels) for labels in owned)
+    return grids, [f"Claimants of no segment in this run are left out: {strays}."] * bool(owned)
+
+
+def _entry(key: Mapping[str, Label], found: dict[str, Any], notes: Sequence[str] = ()) -> Entry:
+    booked = found.pop("booked", None)
+    book = read_book(**found)
+    if booked is not None:
+        check_alike(book.paid, booked, "booked")
+    return Entry(key, replace(book, notes=(*book.notes, *notes)), booked)

@@ -32,6 +32,8 @@ OPTION_SETS: dict[str, Sequence[Option[Any]]] = {
     "selection options": [member for member in SELECTION.members if isinstance(member, Option)],
     "tail options": [TAIL, *TAIL_FIT_OPTIONS],
 }
+# These pass options on to the method that they run. The method's own section describes them.
+PASSING_ON = ("XLR_BACKTEST", "XLR_COMPARE", "XLR_DIAGNOSTICS")
 INTRODUCTION = """\
 # Function reference
 
@@ -62,6 +64,12 @@ def option_table(options: Iterable[Option[Any]]) -> str:
     return table(["Option", "Default", "Meaning"], rows)
 
 
+def methods_options() -> Counter[Option[Any]]:
+    """How many functions have each option for their own use."""
+    own = (function for function in declarations() if function.name not in PASSING_ON)
+    return Counter(option for function in own for option in function.options.values())
+
+
 def function_section(
     function: Declaration, shared: set[Option[Any]], common_outputs: Sequence[tuple[str, str]]
 ) -> Iterator[str]:
@@ -83,7 +91,11 @@ def function_section(
             left = [option for option in left if option not in members]
     if named := [f"`{option.name}`" for option in left if option in shared]:
         names.append(f"the [shared](#shared-options) {', '.join(named)}")
-    if only_here := [option for option in left if option not in shared]:
+    only_here = [option for option in left if option not in shared]
+    if function.name in PASSING_ON:
+        names.append("the options of the method that it runs")
+        only_here = [option for option in only_here if option not in methods_options()]
+    if only_here:
         yield option_table(only_here)
     if names:
         yield f"It {'also takes' if only_here else 'takes'} {'; '.join(names)}.\n"
@@ -98,7 +110,9 @@ def shared_outputs(functions: Sequence[Declaration]) -> list[tuple[str, str]]:
 
 def sections() -> Iterator[str]:
     functions = declarations()
-    uses = Counter(option for function in functions for option in function.options.values())
+    passing = (function for function in functions if function.name in PASSING_ON)
+    uses = Counter(option for function in passing for option in function.options.values())
+    uses = Counter({**uses, **methods_options()})
     in_sets = {option for members in OPTION_SETS.values() for option in members}
     shared = {option for option, count in uses.items() if count > 1} | in_sets
     common_outputs = shared_outputs(functions)

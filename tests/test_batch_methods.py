@@ -111,7 +111,13 @@ def test_a_segment_is_the_trained_models_company_of_its_name(auto):
 def test_each_segment_takes_its_own_claimants(tmp_path):
     paid, (header, *lives), table = LIFETIME.values()
     older = [[origin, age + 5, *rest] for origin, age, *rest in lives]
-    rows = [["region", *header], *(["north", *r] for r in lives), *(["South", *r] for r in older)]
+    rows = [
+        ["Open claims"],
+        [],
+        ["region", *header],
+        *(["north", *r] for r in lives),
+        *(["South", *r] for r in older),
+    ]
     source = listing(tmp_path / "claims.csv", Paid=paid)
     words = [
         "-m",

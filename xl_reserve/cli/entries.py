@@ -138,7 +138,11 @@ def _share_out(claimants: Grid, segments: Sequence[Segment]) -> tuple[list[Grid]
 
     Other segments' rows are blanked, not cut, so that an error still names the file's own row.
     """
-    top, *rows = filled_rows(claimants) or [0]
+    filled, keys = filled_rows(claimants) or [0], set(map(fold, segments[0].key))
+    # A title may stand above the header.
+    headed = (row for row in filled if keys <= {fold(segment_label(c)) for c in claimants[row]})
+    top = next(headed, filled[0])
+    rows = [row for row in filled if row > top]
     headings = [fold(segment_label(cell)) for cell in claimants[top]]
     missing = [name for name in segments[0].key if fold(name) not in headings]
     if missing and len(segments) > 1:

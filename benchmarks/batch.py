@@ -26,6 +26,7 @@ from xl_reserve.validation.schedule_p import DECADES
 
 SIMS = 10_000
 SAMPLE_STEP = 20
+ROUNDS = 3
 
 
 def seconds(job: Callable[[], object]) -> float:
@@ -74,9 +75,14 @@ def main() -> None:
     entries = schedule_p_entries(list(DECADES), whole=False)
     entries = [Entry(entry.key, Book(entry.book.paid)) for entry in entries]
     ours(entries[:2])
-    own = min(seconds(lambda: ours(entries)) for _ in range(2))
-    found = {"xl_reserve, run": (own, 0), "xl_reserve, command": (command(entries), 0)}
-    found |= {name: peer(run, entries) for name, run in peers.BOOTSTRAPS.items()}
+    found: dict[str, tuple[float, int]] = {}
+    # The tools take turns, and each keeps its best time, since a shared machine's speed drifts.
+    for _ in range(ROUNDS):
+        turn = {"xl_reserve, run": (seconds(lambda: ours(entries)), 0)}
+        turn["xl_reserve, command"] = command(entries), 0
+        turn |= {name: peer(run, entries) for name, run in peers.BOOTSTRAPS.items()}
+        found = {name: min(taken, found.get(name, taken)) for name, taken in turn.items()}
+    own = found["xl_reserve, run"][0]
     print_table(
         [f"{len(entries)} triangles, {SIMS:,} draws", "Seconds", "Times ours", "Refused"],
         [

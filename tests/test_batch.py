@@ -9,6 +9,7 @@ from tests.support import total
 from xl_reserve.cli import main
 from xl_reserve.functions.inputs.book import NamedModel
 from xl_reserve.samples import sample
+from xl_reserve.simulation.threads import thread_count
 from xl_reserve.validation.batch import run as batch_run
 from xl_reserve.validation.batch import workers
 
@@ -115,6 +116,16 @@ def test_a_changed_segment_is_run_again(listing, monkeypatch):
     interrupt(listing, monkeypatch, 4)
     write_listing(listing, {"North": 1.5, "South": 2, "=West": 3})
     assert interrupt(listing, monkeypatch, None) == (0, 4)
+
+
+def test_a_long_batch_gives_each_job_one_thread(monkeypatch):
+    monkeypatch.setenv("XL_RESERVE_THREADS", "2")
+
+    def threads_of(count):
+        return [n for _, n in workers.run_jobs(lambda job: thread_count(), range(count), workers=1)]
+
+    assert threads_of(40) == [2] + [1] * 39
+    assert threads_of(3) == [2, 2, 2]
 
 
 def test_processes_give_the_same_file(listing):

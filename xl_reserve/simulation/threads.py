@@ -6,8 +6,10 @@ server. Set XL_RESERVE_THREADS=1 to keep all work on the calling thread.
 
 import functools
 import os
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 from xl_reserve.errors import InputError
@@ -19,9 +21,22 @@ _MOST_THREADS = 64
 # A multiple of the kernels' block, and enough draws to repay the waking of a thread.
 _LEAST_SHARE = 512
 _SHARES_A_THREAD = 3
+_this_thread = threading.local()
+
+
+@contextmanager
+def unshared() -> Iterator[None]:
+    """Keep work on this thread, because the other cores have work of their own."""
+    before, _this_thread.alone = getattr(_this_thread, "alone", False), True
+    try:
+        yield
+    finally:
+        _this_thread.alone = before
 
 
 def thread_count() -> int:
+    if getattr(_this_thread, "alone", False):
+        return 1
     setting = os.environ.get("XL_RESERVE_THREADS", "").strip()
     if not setting:
         affinity = getattr(os, "sched_getaffinity", None)

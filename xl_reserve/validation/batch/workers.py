@@ -6,11 +6,12 @@ A job's result depends on the job alone, so every way of running gives the same 
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import TypeVar
 
 from xl_reserve.errors import InputError, check_whole
-from xl_reserve.simulation.threads import in_parallel, thread_count
+from xl_reserve.simulation.threads import in_parallel, thread_count, unshared
 from xl_reserve.version import __version__
 
 J = TypeVar("J")
@@ -58,13 +59,18 @@ def _in_threads(
     yield jobs[0][0], work(jobs[0][1])
     cores, start = thread_count(), time.perf_counter()
     size = cores * _JOBS_A_THREAD
+
+    def run(job: tuple[int, J]) -> tuple[int, R]:
+        with unshared() if len(jobs) > size else nullcontext():
+            return job[0], work(job[1])
+
     for first in range(1, len(jobs), size):
         taken, left = time.perf_counter() - start, len(jobs) - first
         long = taken > _TRIAL_SECONDS and taken * left > _WORTH_PROCESSES * first
         if may_move and cores > 1 and long:
             yield from _in_processes(work, jobs[first:], min(cores, 61))
             return
-        yield from in_parallel(lambda job: (job[0], work(job[1])), jobs[first : first + size])
+        yield from in_parallel(run, jobs[first : first + size])
 
 
 def _chunks(jobs: list[tuple[int, J]], workers: int) -> list[list[tuple[int, J]]]:

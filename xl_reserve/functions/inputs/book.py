@@ -17,8 +17,8 @@ from xl_reserve.functions.inputs.method import fixed_arguments, fixed_options, f
 from xl_reserve.tables import Result
 from xl_reserve.validation.book import Book
 
-# What the back-test and the batch call the arguments that a function knows by another name.
-_BOOK_NAMES = {"incurred": "reported", "model": "trained_model"}
+# An argument is the Book's field of the same name, but for these.
+_BOOK_NAMES = {"triangle": "paid", "incurred": "reported", "model": "trained_model"}
 
 
 class _BookInputs(Inputs):
@@ -65,23 +65,12 @@ class NamedModel:
 
     def run(self, book: Book, notes: list[str]) -> Result:
         function = function_of(self.method)
-        arguments = {
-            **dict.fromkeys(("triangle", "paid"), book.paid),
-            **dict.fromkeys(("reported", "incurred"), book.reported),
-            "premium": book.premium,
-            "loss_ratio": book.loss_ratio,
-            "closed_counts": book.closed_counts,
-            "reported_counts": book.reported_counts,
-            "industry": book.industry,
-            "model": book.trained_model,
-            "company": book.company,
-            "claimants": book.claimants,
-            "life_table": book.life_table,
-            **fixed_arguments(self.method),
-        }
+        arguments: dict[str, object] = {}
+        fixed = fixed_arguments(self.method)
         for argument in function.arguments:
-            if argument.required and arguments.get(argument.name) is None:
-                name = _BOOK_NAMES.get(argument.name, argument.name)
+            name = _BOOK_NAMES.get(argument.name, argument.name)
+            arguments[argument.name] = fixed.get(argument.name, getattr(book, name, None))
+            if argument.required and arguments[argument.name] is None:
                 missing = f"The method {self.method} needs {name}. Give it."
                 raise InputError(book.withheld.get(name, missing))
         options = {k: self.options.get(k, o.default) for k, o in function.options.items()}

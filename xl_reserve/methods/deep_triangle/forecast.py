@@ -18,6 +18,7 @@ from xl_reserve.methods.deep_triangle.model import (
     load_deep_triangle,
 )
 from xl_reserve.tables import TOTAL, Floats, Ints, Result, Table, blank_nan, output, with_total
+from xl_reserve.triangle.listing import fold
 from xl_reserve.triangle.model import Triangle
 from xl_reserve.triangle.reading import TriangleLike
 
@@ -254,9 +255,8 @@ def _company_rows(
         notes.append("No company is named, so the forecast is for the average of the model's.")
         return list(range(len(model.companies)))
     name = str(company).strip()
-    words = name.casefold().split()
     rows = [i for i, known in enumerate(model.companies) if known == name] or [
-        i for i, known in enumerate(model.companies) if known.casefold().split() == words
+        i for i, known in enumerate(model.companies) if fold(known) == fold(name)
     ]
     if len(rows) != 1:
         raise InputError(

@@ -14,7 +14,7 @@ from xl_reserve.triangle.model import Triangle
 from xl_reserve.validation import hindsight
 from xl_reserve.validation.backtest.holdout import default_periods
 from xl_reserve.validation.batch.run import Entry, Progress
-from xl_reserve.validation.batch.workers import run_jobs
+from xl_reserve.validation.batch.workers import MOST_PROCESSES, run_jobs
 from xl_reserve.validation.book import Book
 
 _Companies = Mapping[str, tuple[Triangle, Triangle, Floats]]
@@ -44,7 +44,7 @@ def with_networks(
     check_torch()
     work = partial(_train, settings, members)
     # PyTorch has one seed for a whole process, so two trainings cannot share one.
-    processes = min(workers or thread_count(), len(jobs), 61)
+    processes = min(workers or thread_count(), len(jobs), MOST_PROCESSES)
     finished = (
         run_jobs(work, jobs, workers=processes) if processes > 1 else enumerate(map(work, jobs))
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
@@ -22,21 +23,18 @@ def schedule_p_entries(decades: Sequence[str], *, whole: bool = True) -> list[En
     """The eligible squares, or only their upper halves. A line's, added up, are its industry."""
     entries = []
     for decade in decades:
-        eligible = [square for square in squares(decade) if square.eligible]
-        industries = {
-            square.line: square.upper(
-                np.sum([s.paid for s in eligible if s.line == square.line], 0)
-            )
-            for square in {square.line: square for square in eligible}.values()
-        }
-        entries += [
-            Entry(
-                {DECADE: decade, LINE: square.line, "Company": square.company},
-                replace(square.book(whole=whole), industry=industries[square.line]),
-                square.upper(square.incurred),
-            )
-            for square in eligible
-        ]
+        eligible = (square for square in squares(decade) if square.eligible)
+        for line, group in groupby(eligible, lambda square: square.line):
+            own = list(group)
+            industry = own[0].upper(np.sum([square.paid for square in own], axis=0))
+            entries += [
+                Entry(
+                    {DECADE: decade, LINE: line, "Company": square.company},
+                    replace(square.book(whole=whole), industry=industry),
+                    square.upper(square.incurred),
+                )
+                for square in own
+            ]
     return entries
 
 

@@ -24,6 +24,8 @@ _TRIAL_SECONDS = 2.0
 _JOBS_A_THREAD = 8
 _LARGEST_CHUNK = 16
 _CONNECT_SECONDS = 20
+# The most that a process pool may have on Windows.
+MOST_PROCESSES = 61
 
 
 def run_jobs(
@@ -39,7 +41,7 @@ def run_jobs(
     and moves to a process for each core if it proves long.
     """
     if workers is not None:
-        check_whole("workers", workers, 1, 61)
+        check_whole("workers", workers, 1, MOST_PROCESSES)
     if workers is not None and scheduler:
         raise InputError("A Dask cluster has its own workers. Give --workers or --scheduler.")
     waiting = list(enumerate(jobs))
@@ -68,7 +70,7 @@ def _in_threads(
         taken, left = time.perf_counter() - start, len(jobs) - first
         long = taken > _TRIAL_SECONDS and taken * left > _WORTH_PROCESSES * first
         if may_move and cores > 1 and long:
-            yield from _in_processes(work, jobs[first:], min(cores, 61))
+            yield from _in_processes(work, jobs[first:], min(cores, MOST_PROCESSES))
             return
         yield from in_parallel(run, jobs[first : first + size])
 

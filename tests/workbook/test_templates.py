@@ -215,3 +215,9 @@ def test_the_back_test_template_takes_counts_in_libreoffice(tmp_path):
         area = book.layout.places[blocks_named["Payments by origin"]].area
         found = opened.read(area.sheet, area.part(0, 0, len(expected), len(expected[0])).relative)
     assert not differences(found, expected)
+
+
+def test_the_back_test_template_has_an_input_for_every_method():
+    call = next(t for t in find_template("backtest").terms if isinstance(t, blocks.Call))
+    wanted = {argument.name for argument in call.function.arguments} - {"output"}
+    assert wanted <= set(call.given)

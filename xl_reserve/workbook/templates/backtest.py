@@ -22,6 +22,7 @@ claimants = Input(
     columns=4,
 )
 life_table = Input("Life table", "us_life_table", rows=130, formats={"Age": "0", "*": "0.00000"})
+loss_ratio = Value("Loss ratio", None, "0%", help="The expected loss ratio, for the BF methods.")
 trained = Value(
     "Trained model", None, help="For deep_triangle: one that has not seen the hidden diagonals."
 )
@@ -35,6 +36,7 @@ run = Call(
     paid,
     reported,
     premium,
+    loss_ratio,
     options=settings,
     booked=booked,
     closed_counts=closed,
@@ -94,6 +96,7 @@ TEMPLATE = Template(
             Figure("Percentile of the total", origins.at("Total", "Percentile"), "0.0%"),
             Figure("Cells inside the 90% interval", summary.at("Cell", "Inside 90%"), "0%"),
             settings,
+            loss_ratio,
             trained,
             company,
             Bars("Where the cells fell", deciles, "Decile", ["Cell"], lines=["Ideal"]),
